@@ -15,7 +15,7 @@ from .._estimators.base import Estimator
 from .._inference.engine import Engine
 from .._inference.family import Family
 from .._inference.intervals import effect_sizes
-from .._inference.randomization import Options, run_test
+from .._inference.randomization import Options, move_to, run_test
 from .._inference.resolution import Ways
 from .._nulls.resampling import JACKKNIFE_PARTS, Resampler
 from .._nulls.samplers import estimate
@@ -103,7 +103,8 @@ class Comparison(OfDifference):
         for family, sides in over_tiles(tiles, self._each_side).items():
             cells = tested[family]
             if self._dealt is not self._counts:
-                cells |= _moved_to(sides["value_a"] - sides["value_b"], cells)
+                of_all = sides["value_a"] - sides["value_b"]
+                move_to(of_all, cells, "null_mean", "centre")
             effect = cells["values"] - cells["null_mean"]
             cells |= sides | self.sizes(effect, cells.pop("error"))
             cells |= self.level_sizes(family, cells, effect)
@@ -159,12 +160,3 @@ def _epochs_to_deal(analysis: Analysis, sides: Sequence[Window]) -> list[Array] 
         "shared_samples",
     )
     return None
-
-
-def _moved_to(values: Array, tested: Cells) -> Cells:
-    """Give a test of some epochs the values of all, and move its null along."""
-    shift = values - tested["values"]
-    moved = {name: tested[name] + shift for name in ("values", "null_mean", "centre")}
-    if "null" in tested:
-        moved["null"] = tested["null"] + shift[..., None]
-    return moved

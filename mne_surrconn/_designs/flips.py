@@ -12,7 +12,7 @@ from .._estimators.adaptive.kernel import UnitRows
 from .._estimators.base import Values
 from .._inference.engine import Engine, Footprint, in_threads
 from .._inference.family import Family
-from .._inference.randomization import Options, run_test
+from .._inference.randomization import Options, move_to, run_test
 from .._inference.resolution import Ways
 from .._inference.summaries import Kept
 from .._moments.unit_grams import UnitGrams
@@ -77,12 +77,11 @@ def run_linear_flips(
     shares, lagless = _signed_shares(tile, engine, resampler, trends, options)
     del resampler  # the draws have no use for the units' moments
     tested = _test_in_parts(tile, shares, options, ways)
-    return [
-        _moved_to(estimate, cells) | {"null_mean": mean} | about_all
-        for estimate, cells, mean in zip(
-            observed.values(), tested, lagless, strict=True
-        )
-    ]
+    for estimate, cells, mean in zip(observed.values(), tested, lagless, strict=True):
+        # Measures that are tested on both sides are exactly linear, and do not move.
+        move_to(estimate, cells, "threshold")
+        cells |= {"null_mean": mean} | about_all
+    return tested
 
 
 def _test_in_parts(
@@ -130,21 +129,9 @@ def _signed_shares(
         Draws(0, range(1 + max(own.max() for own in numbers))),
     )
     shares = [own["kept"].joined() for own in kept]
-    lagless = join(resampler.layout, [window.lagless for window in windows])
+    lagless = join(resampler.layout, [window.lagless() for window in windows])
     signed = SignedShares.of(resampler, shares, options.n_surrogates)
     return signed, [batch[0] for batch in lagless]
-
-
-def _moved_to(estimate: Array, cells: Cells) -> Cells:
-    """Move the threshold and the draws by what the shares leave of the estimate.
-
-    The estimate then stands among them where the tested sum did. The measures that are
-    tested on both sides are exactly linear, so nothing moves there.
-    """
-    rest = estimate - cells["values"]
-    if "null" in cells:
-        cells["null"] += rest[..., None]
-    return cells | {"values": estimate, "threshold": cells["threshold"] + rest}
 
 
 def _units(

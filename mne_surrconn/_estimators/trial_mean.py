@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._signals.stack import Stack, whole_epochs
+from .._utils.arrays import weighted_sums
 from .._utils.types import Array
 from .base import Kernel, Shapes, Values
 
@@ -51,7 +52,7 @@ class TrialMean:
     def weighted(self, units: TrialUnits, weights: Array) -> Values:
         """Average with each trial counted ``(n_draws, n_trials)`` times."""
         shares = weights / weights.sum(axis=1, keepdims=True)
-        return [np.tensordot(shares, values, 1) for values in units.forward]
+        return [weighted_sums(shares, values) for values in units.forward]
 
     def flipped(
         self, units: TrialUnits, flips: Array, trend: float
@@ -59,8 +60,8 @@ class TrialMean:
         """Average with the marked trials reversed in time."""
         shares = (0.5 + units.widening * (flips - 0.5)) / len(units.ids)
         values = [
-            np.tensordot(1 / len(units.ids) - shares, forward, 1)
-            + np.tensordot(shares, backward, 1)
+            weighted_sums(1 / len(units.ids) - shares, forward)
+            + weighted_sums(shares, backward)
             for forward, backward in zip(units.forward, units.backward, strict=True)
         ]
         return values, np.zeros(len(flips), bool)

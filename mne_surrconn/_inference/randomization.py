@@ -179,6 +179,17 @@ def run_test(
     ]
 
 
+def move_to(values: Array, tested: Cells, *along: str) -> None:
+    """Give a test other values, which then stand among its draws where its own did.
+
+    The draws move with them, and so do the arrays that ``along`` names.
+    """
+    shift = values - tested["values"]
+    tested |= {name: tested[name] + shift for name in along} | {"values": values}
+    if "null" in tested:
+        tested["null"] += shift[..., None]
+
+
 def with_corrections(tested: Cells) -> Cells:
     """Return a whole family's cells, with corrected p-values in place of scores."""
     cells = tested | {"n_draws": np.array(len(tested["largest_max"]))}

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from .._nulls.flip import draw_flips
+from .._utils.arrays import weighted_sums
 from .._utils.random import Draws
 from .._utils.types import Array
 from .resolution import Ways
@@ -63,7 +64,7 @@ class OneSample:
 
     def _contrast(self, signs: Array) -> Contrast:
         n = len(self._values)
-        mean = np.tensordot(signs / n, self._values, 1)
+        mean = weighted_sums(signs / n, self._values)
         return Contrast(
             mean, np.sqrt((self._squares - mean**2).clip(0) / (n - 1)), n - 1
         )
@@ -108,8 +109,8 @@ class TwoSamples:
         for side, n in zip(
             (in_first, ~in_first), np.bincount(~self._in_first), strict=True
         ):
-            means.append(np.tensordot(side / n, self._values, 1))
-            squares = np.tensordot(side / n, self._squares, 1)
+            means.append(weighted_sums(side / n, self._values))
+            squares = weighted_sums(side / n, self._squares)
             variances.append((squares - means[-1] ** 2).clip(1e-100) / (n - 1))
             weights.append(variances[-1] ** 2 / (n - 1))
         total = variances[0] + variances[1]

@@ -23,6 +23,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._nulls.flip import draw_flips
+from .._utils.arrays import weighted_sums
 from .._utils.random import Draws
 from .._utils.types import Array
 from .band import Band, with_loading
@@ -82,7 +83,7 @@ class Lagging:
     def flipped(self, n_wanted: int, draws: Draws) -> Array:
         """Return the values of these draws; the test has ``n_wanted`` in all."""
         flips = draw_flips(len(self.by_unit), n_wanted, draws)
-        flipped = np.tensordot(self.widening * (1.0 - 2.0 * flips), self.by_unit, 1)
+        flipped = weighted_sums(self.widening * (1.0 - 2.0 * flips), self.by_unit)
         return np.array([self._values(lagged) for lagged in flipped])
 
     def _values(self, lagged: Array) -> Array:

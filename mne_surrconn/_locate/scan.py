@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._nulls.flip import draw_flips
+from .._utils.arrays import weighted_sums
 from .._utils.random import Draws
 from .._utils.types import Array
 from .band import Band, with_loading
@@ -96,7 +97,7 @@ class PairScan:
     def largest_flipped(self, n_wanted: int, draws: Draws) -> list[Array]:
         """Return each draw's largest ``T``; the test has ``n_wanted`` draws in all."""
         flips = draw_flips(len(self.by_unit), n_wanted, draws)
-        flipped = np.tensordot(self.widening * (1.0 - 2.0 * flips), self.by_unit, 1)
+        flipped = weighted_sums(self.widening * (1.0 - 2.0 * flips), self.by_unit)
         return [np.array([self._statistic(lagged).max() for lagged in flipped])]
 
     def _statistic(self, lagged: Array) -> Array:

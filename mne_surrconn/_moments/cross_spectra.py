@@ -210,7 +210,7 @@ class UnitSpectra:
     def weighted(self, weights: Array) -> CrossSpectra:
         """Sum the units' terms with ``(n_draws, n_units)`` weights."""
         sums = {
-            term: np.tensordot(weights**2 if term in _SQUARED else weights, sums, 1)
+            term: weighted_sums(weights**2 if term in _SQUARED else weights, sums)
             for term, sums in self._sums.items()
         }
         return CrossSpectra(sums, self._entries, self._n_times)

@@ -40,15 +40,18 @@ MOST_SHARES = 256
 
 
 class Shares:
-    """The shares of one window's units; ``lagless`` is the measure with no ``N[u]``."""
+    """The shares of one window's units."""
 
     def __init__(self, kernel: Kernel, units: Any, trend: float) -> None:
         self._kernel, self._units, self._trend = kernel, units, trend
-        halves = np.full((1, len(units.ids)), 0.5)  # half a flip cancels N[u]
-        self.lagless = kernel.flipped(units, halves, trend)[0]
+        self._halves = np.full((1, len(units.ids)), 0.5)  # half a flip cancels N[u]
         if isinstance(kernel, ModelKernel):
-            mean = units.flipped(halves, trend)
+            mean = units.flipped(self._halves, trend)
             self._kept = (mean + reverse_time(mean, units.n_signals)) / 2
+
+    def lagless(self) -> Values:
+        """Return the measures with no ``N[u]``."""
+        return self._kernel.flipped(self._units, self._halves, self._trend)[0]
 
     def __call__(self, is_alone: Array) -> tuple[Values, Array]:
         """Return the share of the units that each row marks, and the repaired fits."""

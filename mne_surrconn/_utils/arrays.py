@@ -9,4 +9,4 @@ def weighted_sums(weights: Array, arrays: Array) -> Array:
     ``np.tensordot`` gives the same, but fills its result with zeros first.
     """
     sums = weights @ arrays.reshape(len(arrays), -1)
-    return sums.reshape(len(weights), *arrays.shape[1:])
+    return sums.reshape(weights.shape[:-1] + arrays.shape[1:])

@@ -106,6 +106,7 @@ class ModelEstimator(Estimator):
             placed = [(measure, _in_pair_models(pairs)) for measure, pairs in wanted]
         scale = None if self.model.standardize else self.signals.scale[rows]
         sfreq = self.signals.sfreq
+        # Leads are only jackknifed, so their units need no copy with the hum turned.
         is_flipped = any(measure is not LEAD for measure, _ in wanted)
         hum = tuple(freq / sfreq for freq in self.hum if is_flipped)
         return ModelKernel(placed, fit, self.grid, sfreq, scale, hum)
